@@ -256,6 +256,11 @@ def check_limits(
     return uses_of(fitted, fitted.exposure(book), active, read_limits(limits), request)
 
 
+def breach_by_trade(breach: Note) -> Note:
+    wording = "With the trade: {breach}"
+    return Note("limit_breached_by_trade", wording, breach.subject, breach=breach)
+
+
 def limits_after(
     fitted: FittedModel, allocation: Allocation, limits: Any, paths: int, seed: int
 ) -> LimitUse:
@@ -266,7 +271,5 @@ def limits_after(
     request = as_request(0.5, allocation.horizon, paths, seed, len(fitted.assets))
     found = uses_of(fitted, book, active, read_limits(limits), request)
     for note in found.breaches():
-        warn(
-            Note("limit_breached_by_trade", "With the trades: {breach}", note.subject, breach=note)
-        )
+        warn(breach_by_trade(note))
     return replace(found, title="Limits with the trades")

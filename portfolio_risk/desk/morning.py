@@ -6,7 +6,7 @@ from typing import Any
 
 from portfolio_risk.data.readers.limits import read_limits
 from portfolio_risk.desk.change import Change, explain_change
-from portfolio_risk.desk.limits import LimitUse, check_limits
+from portfolio_risk.desk.limits import LimitUse, breach_by_trade, check_limits
 from portfolio_risk.desk.relative import RelativeRisk, relative_risk
 from portfolio_risk.desk.stressed import StressedRisk, stressed
 from portfolio_risk.desk.trade import Trade, try_trade
@@ -47,13 +47,8 @@ class Morning:
         found = self.limits.breaches() if self.limits else []
         if self.trade and self.trade.after.limits:
             known = {note.subject for note in found}
-            found += [
-                Note(
-                    "limit_breached_by_trade", "With the trade: {breach}", note.subject, breach=note
-                )
-                for note in self.trade.after.limits.breaches()
-                if note.subject not in known
-            ]
+            after = self.trade.after.limits.breaches()
+            found += [breach_by_trade(note) for note in after if note.subject not in known]
         return found
 
 

@@ -14,10 +14,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from portfolio_risk.backtest import read_forecasts
 from portfolio_risk.data import limits as _limits
 from portfolio_risk.data import read_positions, read_prices, read_returns, read_scenarios
 from portfolio_risk.data.readers.holdings import read_holdings_table
-from portfolio_risk.data.readers.plain_tables import read_dated
 from portfolio_risk.errors import InputError, RiskWarning
 
 
@@ -260,7 +260,14 @@ GRIDS = st.lists(st.lists(st.sampled_from(CELLS), max_size=5).map(";".join), max
     st.tuples(st.sampled_from(STARTS), st.binary(max_size=200)).map(b"".join)
     | GRIDS.map(lambda lines: "\n".join(lines).encode()),
     st.sampled_from(
-        [read_prices, read_returns, read_dated, read_positions, read_scenarios, read_holdings_table]
+        [
+            read_prices,
+            read_returns,
+            read_forecasts,
+            read_positions,
+            read_scenarios,
+            read_holdings_table,
+        ]
     ),
 )
 def test_arbitrary_bytes_give_a_table_or_an_input_error(tmp_path_factory, content, reader):

@@ -1,10 +1,10 @@
 import numpy as np
 
-from portfolio_risk.data.readers.plain_tables import read_dated
+from portfolio_risk.backtest import read_forecasts
 
 
 def test_dated_records_are_sorted_but_not_cleaned(write):
-    table = read_dated(
+    table = read_forecasts(
         write(
             """
             Desk 4
@@ -22,7 +22,7 @@ def test_dated_records_are_sorted_but_not_cleaned(write):
 
 def test_undated_amounts_in_the_range_of_serials_are_not_dates(write):
     amounts = np.random.default_rng(0).integers(30_000, 50_000, 100)
-    table = read_dated(write("var,pnl\n" + "".join(f"{amount},-5\n" for amount in amounts)))
+    table = read_forecasts(write("var,pnl\n" + "".join(f"{amount},-5\n" for amount in amounts)))
     assert list(table["var"]) == list(amounts)
     assert list(table.index) == list(range(1, 101))
 

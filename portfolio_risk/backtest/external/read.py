@@ -51,8 +51,7 @@ def read_forecasts(
     2024-01-31  0.7      4.1
     """
     first, last = Settings(start=start, end=end).span
-    table = read_dated(
-        path,
+    settings = Settings(
         sheet=sheet,
         dayfirst=dayfirst,
         date_column=date_column,
@@ -60,6 +59,7 @@ def read_forecasts(
         encoding=encoding,
         separator=separator,
     )
+    table = read_dated(path, settings)
     if start is None and end is None:
         return table
     if table.index.dtype.kind != "M":

@@ -16,32 +16,15 @@ from portfolio_risk.data.settings import Settings
 from portfolio_risk.errors import InputError
 
 
-def read_dated(
-    path: PathLike,
-    *,
-    sheet: str | int | None = None,
-    dayfirst: bool | None = None,
-    date_column: str | int | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-) -> pd.DataFrame:
+def read_dated(path: PathLike, settings: Settings) -> pd.DataFrame:
     """Every column of figures under its header, sorted by date, with NaN for gaps.
 
     Repeated dates stay. Rows with no dates are numbered from 1. ``attrs["percent"]`` lists the
     columns written with % signs, which are now fractions.
     """
-    settings = Settings(
-        sheet=sheet,
-        dayfirst=dayfirst,
-        date_column=date_column,
-        decimal=decimal,
-        encoding=encoding,
-        separator=separator,
-    )
 
     def read(grid: Grid) -> pd.DataFrame:
-        first, *others = (_frame(block, decimal) for block in find_blocks(grid, settings))
+        first, *others = (_frame(block, settings.decimal) for block in find_blocks(grid, settings))
         if any(set(frame) != set(first) for frame in others):
             raise InputError(f"{grid.name} holds several tables; keep one, or give --date-column.")
         frame = pd.concat([first, *others]).sort_index(kind="stable")
