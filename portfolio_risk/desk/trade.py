@@ -115,7 +115,9 @@ def _describe(trade: Exposure) -> str:
     spec = "+" + (".1%" if trade.unit == "fraction" else trade.format)
     added = {name: x for name, x in trade.currencies.items() if abs(x) > ROUNDING * trade.gross}
     parts = [f"{name} {value:{spec}}" for name, value in added.items()]
-    return f"The trade adds {'; '.join(parts) or 'no value in any currency'}."
+    if not parts:
+        return "The trade adds no value in any currency."
+    return f"The change in value, split by currency: {'; '.join(parts)}."
 
 
 def try_trade(

@@ -96,8 +96,8 @@ class Example(Result):
         config = shlex.quote(str(self.folder / "desk.toml"))
         remarks = [
             "The curves and the gold price are simulated, and the holdings are made up.",
-            f"In that folder, try: {self.command}",
-            f"For the whole morning: portfolio-risk report --config {config} -o risk.html",
+            f"For tomorrow's figures: portfolio-risk forecast --config {config}",
+            f"For the page: portfolio-risk report --config {config} -o risk.html",
         ]
         return Summary(f"A reserves book to try, in {self.folder}", [table], remarks)
 

@@ -223,4 +223,4 @@ class Exposure:
         held = "; ".join(f"{name} {value:{spec}}" for name, value in shown)
         if self.unit == "fraction":
             return f"Portfolio: {held}."
-        return f"Portfolio: net value {self.value:{spec}}, held as {held}."
+        return f"Portfolio: net value {self.value:{spec}}. Value of each holding: {held}."

@@ -59,3 +59,9 @@ def test_an_asset_that_the_files_lack_is_named_and_can_be_left_out(cli, tmp_path
 def test_the_simulated_series_of_several_files_share_one_warning(folder, cli):
     [said] = cli("value", "--config", folder / "desk.toml").err.splitlines()
     assert all(name in said for name in ("Simulated", "USD curve", "JPY curve", "GOLD"))
+
+
+def test_ounces_and_values_are_not_shown_as_amounts_of_a_currency(folder, cli):
+    run = cli("forecast", "--config", folder / "desk.toml", "--method", "historical")
+    printed = " ".join(run.out.split())
+    assert "asset GOLD 150,000" in printed and "By currency, in EUR: USD " in printed

@@ -27,6 +27,11 @@ def test_the_two_stage_error_is_the_spread_of_estimates_from_ranks(build, family
     assert np.mean([fit.se["theta"] for fit in fits[:40]]) < 0.8 * spread
 
 
+def test_the_two_stage_error_is_advised_only_where_there_is_one(any_fit):
+    if "Standard errors" in (text := str(any_fit.summary())):
+        assert ("confidence interval" in " ".join(text.split())) == (not any_fit.copula.moves)
+
+
 def test_every_fit_has_both_kinds_of_error_but_a_dcc_and_a_vine(any_fit):
     assert any_fit.se_two_stage.keys() == any_fit.se.keys()
     for *_, se, two_stage in any_fit.error_rows():

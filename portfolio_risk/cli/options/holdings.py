@@ -70,7 +70,9 @@ class HoldingsOptions:
         assert self.holdings is not None
         order = date_order(source.dayfirst, source.monthfirst)
         table = read_holdings_table(self.holdings, amount_column=self.amount_column, dayfirst=order)
-        faces = table.fillna({"currency": ""}).groupby(["type", "currency"], sort=False)["face"]
+        # An asset's face counts units of its series, such as ounces, and not of its currency.
+        unit = table["currency"].mask(table["type"] == "asset", table["series"]).fillna("")
+        faces = table["face"].groupby([table["type"], unit], sort=False)
         held = {" ".join(key).strip(): float(face) for key, face in faces.sum().items()}
         books_read.append(BookFile(self.holdings, "faces", held, None, table.attrs["account"]))
         return table

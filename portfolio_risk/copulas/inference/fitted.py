@@ -32,6 +32,10 @@ ERRORS_NOTE = (
     "The standard error (se) takes the marginals as known. The two-stage se allows for their "
     "estimation: use it for a confidence interval."
 )
+MOVING_NOTE = (
+    "The standard error (se) takes the marginals and the long-run correlations as known, so it may "
+    "be too small. A DCC copula has no two-stage se."
+)
 SCORE_FORMATS = dict.fromkeys(("loglik", "AIC", "BIC"), ".2f")
 
 
@@ -204,9 +208,8 @@ class FittedCopula(Result):
         tables = [Table(title, columns, rows, SCORE_FORMATS), *self.copula.tables(self.names)]
         if self._shows_errors:
             title = f"Standard errors of the {self.family} copula"
-            tables.append(
-                Table(title, ERROR_COLUMNS, self.error_rows(), ERROR_FORMATS, ERRORS_NOTE)
-            )
+            note = MOVING_NOTE if self.copula.moves else ERRORS_NOTE
+            tables.append(Table(title, ERROR_COLUMNS, self.error_rows(), ERROR_FORMATS, note))
         return tables
 
     def labelled(self, index: Any) -> "FittedCopula":

@@ -121,6 +121,5 @@ class Revaluation(Exposure):
         spec, count = self.format, len(self.holdings)
         held = "; ".join(f"{name} {value:{spec}}" for name, value in self.currencies.items())
         worth = f"{self.base} {self.value:{spec}}".strip()
-        return (
-            f"Portfolio: {count:,} holding{'s' * (count > 1)} worth {worth}. By currency: {held}."
-        )
+        split = f"By currency, in {self.base}" if self.base else "By currency"
+        return f"Portfolio: {count:,} holding{'s' * (count > 1)} worth {worth}. {split}: {held}."

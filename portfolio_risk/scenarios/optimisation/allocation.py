@@ -14,7 +14,7 @@ from portfolio_risk.portfolio.menu import Menu
 from portfolio_risk.tables import Summary, Table
 from portfolio_risk.tables.abridged import abridged, largest
 from portfolio_risk.tables.summary import Result
-from portfolio_risk.tables.table import show
+from portfolio_risk.tables.table import figure
 
 # The assets shown along the frontier of a wide book.
 FRONTIER_COLUMNS = 8
@@ -163,10 +163,10 @@ class Allocation(Result):
     def _make_up_table(self) -> Table:
         old, new = (self._figures(mix) for mix in (self.before, self.after))
         rows = [
-            [name, show(share, ".1%"), show(new["shares"][name], ".1%")]
+            [name, figure(share, ".1%"), figure(new["shares"][name], ".1%")]
             for name, share in old["shares"].items()
         ]
-        rows.append(["Duration", *(show(each["duration"], ".2f") for each in (old, new))])
+        rows.append(["Duration", *(figure(each["duration"], ".2f") for each in (old, new))])
         return Table("Currency shares and duration", ["Figure", "Held", "Least ES"], rows)
 
     def summary(self) -> Summary:
