@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+PIP ?= pip
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint docs wheels lowest newest bench clean
@@ -34,9 +35,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m $(PIP) install -q -e .
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e '.[dev]'
+	$(BIN)/python -m $(PIP) install -q -e '.[dev]'
 	touch $@ $(VENV)/.installed
