@@ -45,9 +45,8 @@ def own_settings() -> Iterator[None]:
 
 
 def _widest(labels: list[mpl.text.Text]) -> float:
-    longest = sorted(labels, key=lambda label: len(label.get_text()))[-3:]
     measure = text_to_path.get_text_width_height_descent
-    sizes = (measure(text.get_text(), text.get_fontproperties(), False)[0] for text in longest)
+    sizes = (measure(text.get_text(), text.get_fontproperties(), False)[0] for text in labels)
     return max(sizes, default=0)
 
 

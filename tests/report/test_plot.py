@@ -217,6 +217,17 @@ def test_a_label_at_the_end_of_a_page_figures_axis_is_not_cut():
     assert drawn[0].get_xticklabels()[-1].get_window_extent().x1 <= figure.bbox.x1
 
 
+def test_the_widest_row_name_is_not_cut_though_others_have_as_many_letters():
+    def draw(ax):
+        ax.set_yticks(range(4), ["USD:10Y", "JPY:10Y", "JPY:20Y", "JPY:30Y"])
+        ax.tick_params(length=0, pad=4)
+        drawn.append(ax)
+
+    drawn = []
+    image(draw, 344, 216)
+    assert drawn[0].get_yticklabels()[0].get_window_extent().x0 >= 0
+
+
 def test_drawing_does_not_bring_in_pyplot():
     script = (
         "import sys, portfolio_risk as pr; from portfolio_risk.report import plot;"
