@@ -134,11 +134,17 @@ def with_config(words: list[str], commands: Mapping[str, Callable[[], Parameters
     if len(paths) > 1:
         raise InputError("Give one --config.")
     content, keys, added = _load(paths[0]), _keys(parameters), list[str]()
+    folder = os.path.dirname(paths[0])
     overruled = set(typed).union(*(group for group in ALTERNATIVES if group & typed.keys()))
     try:
         for key, value in _settings(content, name, commands).items():
             if keys[key].name not in overruled:
-                added += _words(key, value, keys[key], os.path.dirname(paths[0]))
+                added += _words(key, value, keys[key], folder)
+            elif key == "curve":
+                # A typed curve replaces that of its own currency alone.
+                codes = {text.partition("=")[0].strip().upper() for text in typed[key]}
+                own = _words(key, value, keys[key], folder)
+                added += [word for word in own if word.split("=")[1].upper() not in codes]
     except InputError as error:
         raise InputError(f"{paths[0]}: {error}") from None
     return [name, *added, *kept]

@@ -64,6 +64,8 @@ class Change(Result):
     # By level, for "var" and for "es": before, each cause, and after.
     rows: list[dict[str, Any]]
     format: str
+    # Whether anything says what was held on the earlier day.
+    _held_known: bool
 
     def to_frame(self) -> pd.DataFrame:
         """By level and measure: ``before``, ``holdings``, ``prices``, ``model`` and ``after``."""
@@ -74,15 +76,19 @@ class Change(Result):
         return {"since": self.since, "change": self.rows}
 
     def summary(self) -> Summary:
+        unknown = {} if self._held_known else {"holdings": None}
         rows = [
-            [f"{name} {percent(row['level'])}", *row[key].values()]
+            [f"{name} {percent(row['level'])}", *(row[key] | unknown).values()]
             for row in self.rows
             for key, name in (("var", "VaR"), ("es", "ES"))
         ]
         formats = {"Before": self.format, **{c.capitalize(): "+" + self.format for c in CAUSES}}
         formats["Now"] = self.format
+        holdings = "what was bought and sold"
+        if not self._held_known:
+            holdings = "not known, since the book has no dates; today's stand for both days"
         note = (
-            "Holdings: what was bought and sold. Prices: what prices and time did to its value. "
+            f"Holdings: {holdings}. Prices: what prices and time did to the book's value. "
             "Model: the change in the market's volatilities and correlations."
         )
         title = f"Why the figures have moved since {self.since}"
@@ -190,4 +196,5 @@ def explain_change(
         return {"before": float(corners[0, 0, 0]), **parts, "after": float(corners[1, 1, 1])}
 
     rows = [{"level": at, "var": split("var", at), "es": split("es", at)} for at in request.levels]
-    return Change(then.as_of, fitted.as_of, rows, exposures[-1].format)
+    known = before is not None or bool(book.dates)
+    return Change(then.as_of, fitted.as_of, rows, exposures[-1].format, known)

@@ -106,6 +106,9 @@ class LimitUse(Result):
                 "limit_breached",
                 wording,
                 use.name,
+                value=use.value,
+                min=use.min,
+                max=use.max,
                 shown=use.shown(use.value) or "not measurable",
                 bounds=" and ".join(
                     f"a {end}imum of {use.shown(bound)}"

@@ -22,7 +22,6 @@ from portfolio_risk.portfolio.spot import Portfolio
 # A newer file's price for the model's last day may differ by this much, as a revision would.
 SAME_PRICE = 0.01
 # Not None, which stands for data that has no prices: old ones must not value it unasked.
-_SAVED: Any = "saved"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +70,22 @@ class SavedModel:
         stored = self._held.get("holdings", {})
         return {name: True for name in ("carry", "skip_unsupported") if stored.get(name)}
 
-    def portfolio(self, prices: Any = _SAVED) -> Book:
+    def portfolio(self, prices: Any = None) -> Book:
         """The saved book, or equal weights if there is none.
 
         Positions are valued at the saved prices; after an ``update``, give the newer ones. For
         ``Holdings``, those are a ``Market``.
         """
+        if prices is None:
+            prices = self.prices if self.holdings is None else self.market
+        return self.valued_at(prices)
+
+    def valued_at(self, prices: Any) -> Book:
+        """The saved book at these prices alone: with none, positions have no value."""
         if (table := self.holdings) is not None:
-            market = self.market if prices is _SAVED else prices
-            return Holdings(table, market, also=self.fitted.assets, **self.switches)
+            return Holdings(table, prices, also=self.fitted.assets, **self.switches)
         if positions := self._held.get("positions"):
-            return Portfolio(
-                positions=positions, prices=self.prices if prices is _SAVED else prices
-            )
+            return Portfolio(positions=positions, prices=prices)
         return Portfolio(self._held.get("weights"))
 
     def check_prices(self, prices: pd.DataFrame) -> None:

@@ -62,13 +62,20 @@ _DESK = """\
 files = ["rates.csv"]
 quoted-in = "{base}"
 holdings = "holdings.csv"
-benchmark = "benchmark.csv"
 limits = "limits.csv"
 since = "1W"
 stressed = true
 levels = [0.975, 0.99]
 
+# At the top, a benchmark would also make stress and backtest measure the book less the benchmark.
+[forecast]
+benchmark = "benchmark.csv"
+
+[optimize]
+benchmark = "benchmark.csv"
+
 [report]
+benchmark = "benchmark.csv"
 # The backtest forecasts every day after the first 1,000. The whole history would take minutes.
 start = "2019-01-01"
 

@@ -59,7 +59,7 @@ def _folded(title: str, blocks: Sequence[Block]) -> list[Block]:
 
 
 def _unless_long(table: Table) -> Block:
-    if len(table.rows) <= FEW_ROWS or table.whole:
+    if len(table.rows) <= FEW_ROWS or table.whole is not table:
         return table
     return Fold(table.title, [table], f"{len(table.rows):,} rows")
 

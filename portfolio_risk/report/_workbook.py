@@ -89,7 +89,7 @@ def _write_blocks(sheet: Sheet, report: Contents, part: Section) -> Iterator[Pla
     for block in flattened(part.blocks):
         if isinstance(block, Table):
             yield sheet.table(_headed(report, block))
-            if whole := block.whole:
+            if (whole := block.whole) is not block:
                 yield sheet.table(_headed(report, replace(whole, title=f"{whole.title}, in full")))
         elif isinstance(block, Command):
             sheet.paragraph(block.text)

@@ -55,8 +55,6 @@ class Forecast(Result):
         The model, and its copula family if it has one.
     status
         ``"ok"``, or the simpler models that stood in for fits that failed.
-    exposure
-        The book as it was valued: its ``holdings`` and their ``values``.
     distribution
         That of the loss: ``var(level)``, ``es(level)``, ``probability(loss)`` and ``sigma()``.
     notes

@@ -12,6 +12,7 @@ from portfolio_risk.errors import DataWarning, InputError, Note, warn
 from portfolio_risk.market.factors import BASIS_POINT, Factors
 from portfolio_risk.numerics.arrays import Floats
 from portfolio_risk.portfolio.book import Book
+from portfolio_risk.portfolio.combined import Combined
 from portfolio_risk.portfolio.exposure import Exposure
 from portfolio_risk.portfolio.spot import as_book
 from portfolio_risk.tables import Summary, Table
@@ -81,6 +82,10 @@ class Stress(Result):
         """The largest of the losses: a coherent measure of risk (Artzner et al., 1999)."""
         return max(move.loss for move in self.moves)
 
+    @property
+    def _relative(self) -> bool:
+        return isinstance(self.exposure, Combined) and self.exposure.relative
+
     def to_frame(self) -> pd.DataFrame:
         """The loss and the returns, a row a scenario."""
         rows = self.returns
@@ -104,6 +109,7 @@ class Stress(Result):
         return {
             "unit": self.exposure.unit,
             "value": self.exposure.value,
+            "relative": self._relative,
             "scenarios": scenarios,
             "worst_loss": self.worst_loss,
         }
@@ -128,7 +134,9 @@ class Stress(Result):
         if "probability" in keys:
             note += " Chance: the model's probability of a move at least as large."
         rows = [[*map(row.get, keys), *map(row["returns"].get, beside)] for row in scenarios]
-        tables = [Table("Losses", [*map(headings.__getitem__, keys), *beside], rows, formats, note)]
+        columns = [*map(headings.__getitem__, keys), *beside]
+        against = " against the benchmark" * self._relative
+        tables = [Table(f"Losses{against}", columns, rows, formats, note)]
         numbers = [str(i + 1) for i in range(len(scenarios))]
         if assets and not beside:
             rows = [[asset, *moves] for asset, moves in self.returns[assets].items()]
@@ -141,7 +149,8 @@ class Stress(Result):
             title = "Zero rates' changes in basis points, in the order of the scenarios above"
             tables.append(Table(title, ["Rate", *numbers], rows, dict.fromkeys(numbers, "+.1f")))
         carry = ["The losses count the carry over each period."] * (self.exposure.gains is not None)
-        return Summary("Stress test", tables, [self.exposure.describe(), *carry, *self.remarks])
+        notes = [self.exposure.describe(), *carry, *self.remarks]
+        return Summary(f"Stress test{against}", tables, notes)
 
 
 def joined(parts: Sequence[Stress]) -> Stress:

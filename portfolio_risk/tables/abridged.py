@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from portfolio_risk.tables.table import Table
 
 # Of more rows than the first number, the second are shown.
 MOST_ROWS, LARGEST_ROWS = 50, 25
+
+
+@dataclass(frozen=True, repr=False)
+class _Shortened(Table):
+    source: Table = field(kw_only=True)
+
+    @property
+    def whole(self) -> Table:
+        return self.source
 
 
 def largest(sizes: Any, count: int = LARGEST_ROWS, most: int = MOST_ROWS) -> list[int]:
@@ -20,7 +29,7 @@ def largest(sizes: Any, count: int = LARGEST_ROWS, most: int = MOST_ROWS) -> lis
 
 def _shortened(table: Table, rows: Sequence[Sequence[Any]], said: str) -> Table:
     note = f"{said}; the JSON has them all. {table.note}".strip()
-    return replace(table, rows=rows, note=note, whole=table)
+    return _Shortened(table.title, table.columns, rows, table.formats, note, source=table)
 
 
 def abridged(table: Table, sizes: Any, by: str, summed: Collection[str] = ()) -> Table:

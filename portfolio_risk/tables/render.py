@@ -71,6 +71,6 @@ def csv_cell(value: Any) -> Any:
 
 def as_csv(table: Table) -> str:
     out = io.StringIO()
-    rows = [table.columns, *(table.whole or table).rows]
+    rows = [table.columns, *table.whole.rows]
     csv.writer(out, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
     return out.getvalue()

@@ -82,8 +82,6 @@ class Table:
         A Python format, such as ``".2%"``, for the numbers of each named column.
     note
         A line under the table on how to read it.
-    whole
-        If only the largest rows are shown, the table of them all, which CSV and a workbook get.
 
     Examples
     --------
@@ -100,7 +98,11 @@ class Table:
     rows: Sequence[Sequence[Any]]
     formats: Mapping[str, str] = field(default_factory=dict)
     note: str = ""
-    whole: Table | None = field(default=None, repr=False)
+
+    @property
+    def whole(self) -> Table:
+        """With any rows that were left out for being small, which CSV and a workbook get."""
+        return self
 
     def to_frame(self) -> pd.DataFrame:
         """The unrounded values."""

@@ -46,6 +46,21 @@ def test_the_examples_command_runs_with_no_other_warning(folder, cli, monkeypatc
     assert 0.002 < found["risk"][-1]["var"] / found["value"] < 0.02
 
 
+def test_the_examples_options_stress_the_book_itself(folder, cli):
+    line = ["stress", "--config", folder / "desk.toml", "--others", "unchanged", "--shock"]
+    rates = cli("value", "--config", folder / "desk.toml", "--json").json["key_rates"]
+    dv01 = sum(size for name, size in rates.items() if name.startswith("USD"))
+    assert cli(*line, "USD:curve=1bp", "--json").json["worst_loss"] == pytest.approx(dv01, rel=1e-3)
+    assert "write 100bp" in cli(*line, "USD:curve=100").err
+
+
+def test_a_typed_curve_replaces_that_of_its_own_currency_alone(folder, cli):
+    line = ["value", "--config", folder / "desk.toml", "--json"]
+    typed = cli(*line, "--curve", f"gbp={folder / 'usd_curve.csv'}").json["currencies"]
+    own = cli(*line).json["currencies"]
+    assert [code for code in own if own[code] != typed[code]] == ["GBP"]
+
+
 def test_an_asset_that_the_files_lack_is_named_and_can_be_left_out(cli, tmp_path):
     book = tmp_path / "holdings.csv"
     book.write_text("name,type,currency,face,series\nCash,cash,USD,1000,\nBars,asset,USD,5,GOLD\n")

@@ -234,6 +234,29 @@ def test_a_sale_since_then_is_put_on_the_holdings(cli, tmp_path):
     assert es["holdings"] == pytest.approx(es["after"] - es["before"], rel=0.1)
 
 
+def test_a_book_without_dates_does_not_claim_that_nothing_was_traded(study):
+    fitted, book = Normal().fit(study.tail(300)), pr.Portfolio()
+    for before, known in ((None, False), (book, True)):
+        [table] = desk.explain_change(fitted, book, study, "1W", before=before).summary().tables
+        assert table.to_frame()["Holdings"].notna().all() == known
+        assert ("the book has no dates" in table.note) != known
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["stress", "--worst", 1],
+        ["backtest", "--window", 300, "--method", "ewma", "--jobs", 1],
+        ["compare", "--window", 300, "--models", "ewma,normal", "--jobs", 1],
+    ],
+)
+def test_figures_against_a_benchmark_say_so_in_the_title_and_the_json(cli, words):
+    own = [*words, "--sample", "--start", "2023", "--end", "2024-06-28", *POSITIONS]
+    for line, relative in ((own, False), ([*own, "--benchmark", "USD=1"], True)):
+        assert ("benchmark" in cli(*line).out.splitlines()[0]) == relative
+        assert cli(*line, "--json").json["relative"] is relative
+
+
 def test_the_stressed_year_is_the_one_that_a_brute_force_search_finds(cli):
     losses = -pr.sample_prices()["USD"].loc[:"2024-06-28"].pct_change().dropna()
 

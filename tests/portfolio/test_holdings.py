@@ -197,6 +197,22 @@ def test_terms_that_are_plainly_wrong_are_refused(market, change, kind):
         ({"maturity": "2074-05-15"}, ["beyond_the_curve"]),
         ({"maturity": "2024-06-28"}, ["matured_holdings"]),
         ({"coupon": None}, ["no_coupon"]),
+        ({"coupon": 14}, []),
+        ({"coupon": 42.5}, ["high_coupons"]),
+        ({"type": "cash"}, ["cash_with_maturity"]),
+        ({"type": "cash", "maturity": "3M"}, ["cash_with_maturity"]),
+        ({"type": "cash", "maturity": "2024-07-01"}, []),
+        ({"type": "cash", "maturity": "overnight"}, []),
+        ({"type": "bill"}, ["bill_with_coupon"]),
+        ({"type": "bill", "maturity": "12M"}, []),
+        *(
+            ({"name": name, "type": "asset", "series": "GOLD", "maturity": None}, expected)
+            for name, expected in {
+                "Gold (tonnes)": ["unit_of_weight"],
+                "Gold, 12.5kg bars": ["unit_of_weight"],
+                "Gold in Washington, by telegram": [],
+            }.items()
+        ),
         ({"type": "deposit", "issue": "2024-09-16", "maturity": "2024-12-16"}, ["not_started"]),
         ({"type": "deposit", "coupon": 0.044, "maturity": "3M"}, ["low_coupons"]),
         (

@@ -27,7 +27,9 @@ def test_under_a_normal_model_the_best_hedge_is_the_regression_on_the_hedges(nor
     weights = np.array([0.5, 0.3, 0.2])
     found = normal.optimize(dict(zip(ASSETS, weights, strict=True)), hedge=["B", "C"])
     slopes = np.linalg.solve(COVARIANCE[1:, 1:], COVARIANCE[1:] @ weights)
-    assert found.weights[["B", "C"]].to_numpy() == pytest.approx(slopes, abs=0.01)
+    assert found.weights.to_numpy() == pytest.approx(slopes, abs=0.01)
+    assert list(found.to_dict()["weights"]) == ["B", "C"]
+    assert [each.get_text() for each in pr.plot(found).axes[0].get_yticklabels()] == ["B", "C"]
     assert found.trades["weight"].to_numpy() == pytest.approx(-slopes, abs=0.01)
     left = weights - [0, *slopes]
     factor = stats.norm.pdf(stats.norm.ppf(0.975)) / 0.025

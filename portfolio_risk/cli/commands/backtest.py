@@ -37,7 +37,7 @@ def backtest(
         result,
         frame_table("", result.rows),
         quote=dataset.quote_note,
-        remarks=against.remarks,
+        relative=against.benchmark is not None,
         fuller=lambda: result.summary(all_tests=True),
         in_full=all_tests,
     )

@@ -72,4 +72,4 @@ def compare(
             entrants, dataset.returns, book, progress=progress, **rolling.settings()
         )
     rows = frame_table("", result.to_frame().reset_index("model"), "level")
-    output.emit(result, rows, quote=dataset.quote_note, remarks=against.remarks)
+    output.emit(result, rows, quote=dataset.quote_note, relative=against.benchmark is not None)

@@ -45,14 +45,8 @@ def _check_base(moves: Mapping[str, Any], dataset: "Dataset | BookData | None") 
 
 
 def _shock(text: str) -> dict[str, float]:
-    sizes = by_asset(text, "--shock", shock_size)
-    for name, (_, basis_points) in sizes.items():
-        if basis_points and ":" not in name:
-            raise InputError(
-                f"--shock: {name} is a price, which moves by a percentage. Basis points are for "
-                f"rates, as in {name}:5Y=+50bp or {name}:curve=+100bp."
-            )
-    return {name: size for name, (size, _) in sizes.items()}
+    sizes = by_asset(text, "--shock", lambda size, _: size)
+    return {name: shock_size(name, size, "--shock") for name, size in sizes.items()}
 
 
 def _loss(text: str, exposure: "Exposure") -> float:

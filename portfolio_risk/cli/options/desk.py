@@ -41,12 +41,6 @@ class BenchmarkOptions:
         ),
     ] = None
 
-    @property
-    def remarks(self) -> list[str]:
-        """For a result that does not know what it measures."""
-        said = f"All figures are those of the book less the benchmark, {self.benchmark}."
-        return [said] * (self.benchmark is not None)
-
     def load(
         self, holdings: PortfolioOptions, source: InputOptions, also: tuple[str, ...] = ()
     ) -> tuple[Any, "Book"]:

@@ -54,7 +54,7 @@ class OutputOptions:
         *,
         more: Sequence[Result] = (),
         quote: str = "",
-        remarks: Sequence[str] = (),
+        relative: bool | None = None,
         tables: Callable[[], Summary] | None = None,
         fuller: Callable[[], Summary] | None = None,
         in_full: bool = False,
@@ -64,6 +64,7 @@ class OutputOptions:
         ``--csv`` holds ``rows``, or else every table. ``quote`` says which way prices were taken.
         ``tables`` gives those of the files, where they hold more than the terminal shows.
         ``fuller`` is a longer summary of ``result``: for the files, and the terminal ``in_full``.
+        ``relative`` is for a result that does not know if it is of the book less a benchmark.
         """
 
         @functools.cache
@@ -71,9 +72,10 @@ class OutputOptions:
             first = fuller() if fuller and full else result.summary()
             parts = [first, *(part.summary() for part in more)]
             tables = [table for part in parts for table in part.tables]
-            notes = [*remarks, *(note for part in parts for note in part.notes)]
+            notes = [note for part in parts for note in part.notes]
             notes += [book.describe() for book in books_read]
-            return Summary(parts[0].title, tables, [*notes, quote] if quote else notes)
+            title = "The book less the benchmark. " * bool(relative) + first.title
+            return Summary(title, tables, [*notes, quote] if quote else notes)
 
         # A file may be passed on without the warnings, so this one goes into it.
         made_up = [str(note) for note in gathered(notes_so_far()) if note.kind == "simulated"]
@@ -94,6 +96,7 @@ class OutputOptions:
             write_whole(self.latex, whole().to_latex())
         if self.json:
             content = {key: v for part in (result, *more) for key, v in part.to_dict().items()}
+            content |= {} if relative is None else {"relative": relative}
             content |= {"quote": quote} if quote else {}
             content |= {"book_as_read": books_read[0].to_dict()} if books_read else {}
             notes = notes_so_far()

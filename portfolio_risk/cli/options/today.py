@@ -147,7 +147,7 @@ class FitOptions:
     def _book(self, saved: "SavedModel", prices: Any) -> "Book":
         """That of the options, or else the one saved with the model."""
         if self.holdings.held is None:
-            return saved.portfolio(prices)
+            return saved.valued_at(prices)
         assets = saved.fitted.assets
         held = self.holdings.held
         if isinstance(held, dict):

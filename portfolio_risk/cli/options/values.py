@@ -36,12 +36,20 @@ def move(text: str, option: str) -> float:
     return value
 
 
-def shock_size(text: str, option: str) -> tuple[float, bool]:
-    """A ``move``, or basis points as in ``+50bp``; and whether it was those."""
-    digits = re.sub(r"(?i)\s*bps?$", "", text.strip())
-    if digits == text.strip():
-        return move(text, option), False
-    return number(digits, option) / 10_000, True
+def shock_size(name: str, text: str, option: str) -> float:
+    """A ``move``; or for a rate such as ``USD:5Y``, basis points as in ``+50bp``."""
+    text, rate = text.strip(), ":" in name
+    digits = re.sub(r"(?i)\s*bps?$", "", text)
+    if digits == text:
+        if rate and not text.endswith("%") and abs(number(text, option)) >= 1:
+            raise InputError(f"{option}: {name}={text} has no unit; write {text}bp or {text}%.")
+        return move(text, option)
+    if not rate:
+        raise InputError(
+            f"{option}: {name} is a price, which moves by a percentage. Basis points are for "
+            f"rates, as in {name}:5Y=+50bp or {name}:curve=+100bp."
+        )
+    return number(digits, option) / 10_000
 
 
 def share(text: str, option: str) -> float:

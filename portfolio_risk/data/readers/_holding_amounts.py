@@ -41,7 +41,11 @@ def currencies_of(records: Records, column: Column, faces: list[Column], rows: M
             codes = np.where(own, said, codes)
     if column.filled.any():
         if len(set(codes[rows]) - {""}) > 1 and (lacking := rows & (codes == "")).any():
-            records.warn("no_currency", "{rows} names no currency.", rows=records.places(lacking))
+            wording = (
+                "{rows} names no currency. If it is an asset, its prices are taken to be in the "
+                "currency of the rates."
+            )
+            records.warn("no_currency", wording, rows=records.places(lacking))
         return codes
     if headings := records.under(asset_column.currency_heading):
         return np.where(codes == "", headings.map(asset_column.currency_heading), codes)

@@ -22,6 +22,9 @@ _COUNTS = v.folded(
     "face units quantity qty shares ounces oz anzahl stuck quantite cantidad quantidade quantita"
 )
 _AS_OF = re.compile(r"(?i)\b(?:as (?:of|at|on)|per|au|al|zum|stand|stichtag|valuation date)\b:? ")
+_WEIGHT = re.compile(
+    r"(?i)(?<![a-z])(?:tonne?[sn]?|tons?|toneladas?|kgs?|kilo(?:gram(?:me?)?)?s?|gram(?:me?)?s?)\b"
+)
 _FAR = 3.0  # no accrued interest, nor a rate between the main currencies, explains such a factor
 
 
@@ -64,6 +67,23 @@ def check_units(records: Records, table: Table, faces: Sequence[Column], rows: M
             "not as money. If that is right, name the prices in a column 'series'."
         )
         records.warn("units_or_money", wording, column=faces[0].title, rows=records.places(unsure))
+
+
+def check_weights(records: Records, table: Table, rows: Mask) -> None:
+    """Reserves count gold in tonnes, and markets price it by the ounce."""
+    assets = rows & (table["type"] == "asset")
+    if not assets.any():
+        return
+    weighed = np.zeros(len(records), bool)
+    for column in records.columns:
+        weighed |= column.map(lambda text: bool(_WEIGHT.search(text)), bool)
+        weighed |= column.filled & bool(_WEIGHT.search(column.header))
+    if (weighed := weighed & assets).any():
+        wording = (
+            "{rows} names a unit of weight, but its face is taken in the unit that its prices are "
+            "for. Gold is usually priced by the troy ounce, of which a kilogram is 32.1507."
+        )
+        records.warn("unit_of_weight", wording, rows=records.places(weighed))
 
 
 def titled_days(records: Records) -> tuple[dt.date, ...]:

@@ -21,6 +21,7 @@ from portfolio_risk.data.readers._holding_types import UNSUPPORTED, kind_in, typ
 from portfolio_risk.data.readers._holding_values import (
     check_market_values,
     check_units,
+    check_weights,
     titled_days,
 )
 from portfolio_risk.data.records import (
@@ -152,6 +153,7 @@ def read_holdings_table(
     scale = np.divide(face, written, out=np.ones(len(records)), where=np.abs(written) > 0)
     check_market_values(records, table, np.abs(scale), priced)
     check_units(records, table, fields["face"], priced)
+    check_weights(records, table, priced)
     _name_the_rest(records, fields, text, table, priced)
     frame = pd.DataFrame(
         {name: _or_none(table[name]) for name in COLUMNS} | _others(records, fields)

@@ -1,5 +1,6 @@
 """What looks wrong in a book, once it is set beside its market."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -17,6 +18,10 @@ FAR_SPREAD, NEVER_FAR, ALWAYS_FAR = 0.005, 0.0025, 0.05
 FAR_BEYOND, FAR_BEFORE = 0.2, 0.5
 # A forward's two sides, or an asset's two prices, differ by more than this factor.
 LOPSIDED = 1.3
+# A coupon is doubtful past this many percent, if it is also so many times the curve's rate.
+HIGH_COUPON, TIMES_THE_CURVE = 16.0, 2.5
+# Past these years, a holding is no bill; past these days, it is not money on call.
+LONGEST_BILL, LONGEST_CALL = 1.1, 7
 
 
 def _about(kind: str, wording: str, lines: Sequence[Line], **figures: object) -> Iterator[Note]:
@@ -28,7 +33,7 @@ def _coupons(book: Priced) -> Iterator[Note]:
     """Refuses a bond's coupon in the wrong unit, unless its price bears the coupon out."""
     paying = [(i, x) for i, x in enumerate(book.lines) if x.terms.type in ("bond", "deposit")]
     largest = max((x.terms.coupon or 0.0 for _, x in paying), default=0.0)
-    doubtful = []
+    doubtful, high = [], []
     for i, line in paying:
         coupon, currency = line.terms.coupon, line.terms.currency
         if not (coupon and line.instrument.discounted):
@@ -37,6 +42,7 @@ def _coupons(book: Priced) -> Iterator[Note]:
             why = f"its coupon is {coupon:g}; coupons are in percent a year, such as 4.25"
             raise line.refusal("coupon_unit", why)
         rate = 100 * book.rate(currency, book.lives[i])
+        high += [line] * (line.price is None and coupon > max(HIGH_COUPON, TIMES_THE_CURVE * rate))
         if line.terms.type == "deposit":
             doubtful += [line] * (rate > 0.5 and 0 < coupon < rate / 30)
         elif looks_like_fraction(coupon, currency, rate, largest):
@@ -52,6 +58,8 @@ def _coupons(book: Priced) -> Iterator[Note]:
             doubtful.append(line)
     wording = "The coupons of {subject} are far below the curve; they are taken as percent a year."
     yield from _about("low_coupons", wording, doubtful)
+    wording = "The coupons of {subject} are far above the curve; they are taken as percent a year."
+    yield from _about("high_coupons", wording, high)
     bare = [x for _, x in paying if x.terms.coupon is None and x.instrument.discounted]
     wording = "No coupon is given for {subject}, so the face alone is paid; write 0 if that is so."
     yield from _about("no_coupon", wording, bare)
@@ -66,6 +74,33 @@ def _coupons(book: Priced) -> Iterator[Note]:
         "half-yearly; give the frequency and day_count."
     )
     yield from _about("unknown_conventions", wording, guessed)
+
+
+def _is_for_a_term(maturity: object, day: dt.date) -> bool:
+    if isinstance(maturity, dt.date):
+        return (maturity - day).days > LONGEST_CALL
+    return maturity not in (None, "1D", "1W")
+
+
+def _types(book: Priced) -> Iterator[Note]:
+    """Cells that the type has no use for. A short bill's coupon is mostly its yield."""
+    cash = [x for x in book.lines if x.terms.type == "cash"]
+    wording = (
+        "The maturity of {subject} is not used, since cash is money on call; give the type "
+        "deposit if it is placed until then."
+    )
+    placed = [x for x in cash if _is_for_a_term(x.terms.maturity, book.day)]
+    yield from _about("cash_with_maturity", wording, placed)
+    bills = [
+        line
+        for line, life in zip(book.lines, book.lives, strict=True)
+        if line.terms.type == "bill" and line.terms.coupon and life > LONGEST_BILL
+    ]
+    wording = (
+        "The coupon of {subject} is not used, since a bill pays its face alone; give the type "
+        "bond if it pays coupons."
+    )
+    yield from _about("bill_with_coupon", wording, bills)
 
 
 def _prices(book: Priced) -> Iterator[Note]:
@@ -136,4 +171,5 @@ def _unsettled(book: Priced) -> Iterator[Note]:
 
 def doubts(book: Priced) -> list[Note]:
     """The warnings. What is plainly wrong is refused instead."""
-    return [*_coupons(book), *_prices(book), *_forwards(book), *_ends(book), *_unsettled(book)]
+    checks = (_coupons, _types, _prices, _forwards, _ends, _unsettled)
+    return [note for check in checks for note in check(book)]

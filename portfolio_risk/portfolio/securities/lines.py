@@ -18,6 +18,12 @@ FIELDS = (
 MOST_NAMED = 3
 # Codes that a desk writes in the place of a currency.
 METALS = ("XAU", "XAG", "XPT", "XPD")
+REMEDIES = (
+    ("unknown type", f"The types are {', '.join(KINDS)}."),
+    ("no curve", "Give each currency's yield curve."),
+    ("no exchange rate", "Give a rate file that has each currency."),
+    ("no prices", "Give a file of prices that has each series."),
+)
 
 
 class Line(NamedTuple):
@@ -160,9 +166,11 @@ def refuse_or_skip(skipped: Sequence[Skipped], skip: bool) -> None:
     figures = {"count": len(skipped), "which": account_of(skipped)}
     if not skip:
         wording = (
-            "{place}: {subject} cannot be priced. In all: {which}. "
+            "{place}: {subject} cannot be priced. In all: {which}. {remedies}"
             "{--skip-unsupported} leaves these out."
         )
+        reasons = " ".join(each.reason for each in skipped)
+        figures["remedies"] = "".join(f"{text} " for why, text in REMEDIES if why in reasons)
         first = skipped[0]
         raise InputError(
             Note("unsupported_holdings", wording, first.name, place=first.place, **figures)

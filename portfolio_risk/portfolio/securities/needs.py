@@ -47,8 +47,8 @@ def _check_priced_in(line: Line, market: Market) -> None:
         if found != asset.currency:
             why = (
                 f"its prices are in {asset.currency}, but the market has {asset.series} in "
-                f"{found or 'the currency of the rates'}; a series has one currency, which "
-                "Market's priced_in gives"
+                f"{found or 'the currency of the rates'}; every row that holds a series must name "
+                "the one currency that it is priced in"
             )
             raise line.refusal("series_currency", why)
 

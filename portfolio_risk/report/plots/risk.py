@@ -117,18 +117,20 @@ def stress(
 
 def weights(ax: Axes, result: Allocation) -> None:
     names, spec = list(result.weights.index), result.exposure.format
-    shown = largest(np.maximum(abs(result.before.weights), abs(result.after.weights)))
+    shown = largest(np.maximum(abs(result.chosen(result.before)), abs(result.weights)))
     heights = look.rows_axis(ax, [names[i] for i in shown])
     for shift, name, mix, colour in (
         (-0.18, "Held", result.before, look.GREY),
         (0.18, "Least ES", result.after, look.BLUE),
     ):
         text = f"{name}: ES {show(mix.es, spec)}"
-        ax.barh(heights + shift, 100 * mix.weights[shown], 0.34, color=colour, label=text)
+        sizes = 100 * result.chosen(mix).iloc[shown]
+        ax.barh(heights + shift, sizes, 0.34, color=colour, label=text)
     ax.axvline(0, color=look.GREY, lw=0.8)
-    title = f"The mix of least ES {percent(result.level)}"
+    what, measure = ("hedge", "Sold") if result.menu.hedging else ("mix", "Weight")
+    title = f"The {what} of least ES {percent(result.level)}"
     title += f": the {len(shown)} largest of {len(names):,}" * (len(shown) < len(names))
-    look.label(ax, title, "Weight, % of value", "", grid="x")
+    look.label(ax, title, f"{measure}, % of value", "", grid="x")
 
 
 def frontier(ax: Axes, result: Allocation, currency: str | None = None) -> None:

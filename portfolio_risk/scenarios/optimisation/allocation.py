@@ -41,8 +41,6 @@ class Allocation(Result):
     ----------
     level, horizon, as_of
         The confidence level, the days covered and the last day of the data.
-    before, after
-        Each holds a mix's ``weights``, ``var``, ``es`` and ``expected_return``.
 
     Examples
     --------
@@ -74,10 +72,15 @@ class Allocation(Result):
         """What to buy and sell, as ``--trade`` and ``try_trade`` read it."""
         return self.menu.trades(self.after.weights)
 
+    def chosen(self, mix: Mix) -> pd.Series:
+        """A mix's weights by name. Of a hedge, the book itself is no choice."""
+        weights = pd.Series(mix.weights, list(self.menu.names), name="weight", copy=True)
+        return weights.iloc[int(self.menu.hedging) :]
+
     @property
     def weights(self) -> pd.Series:
-        """The new weights, by asset."""
-        return pd.Series(self.after.weights, list(self.menu.names), name="weight", copy=True)
+        """The new weights, by asset. Of a hedge: each currency's sale, as a share of value."""
+        return self.chosen(self.after)
 
     @property
     def es(self) -> float:
@@ -97,13 +100,13 @@ class Allocation(Result):
     @property
     def frontier(self) -> pd.DataFrame:
         """A row a point: expected return, ES, and the weights."""
-        rows = [[mix.expected_return, mix.es, *mix.weights] for mix in self._frontier]
-        return pd.DataFrame(rows, columns=["expected_return", "es", *self.menu.names])
+        rows = [[mix.expected_return, mix.es, *self.chosen(mix)] for mix in self._frontier]
+        return pd.DataFrame(rows, columns=["expected_return", "es", *self.weights.index])
 
     def _figures(self, mix: Mix) -> dict[str, Any]:
         book = self.menu.book(mix.weights)
         return vars(mix) | {
-            "weights": dict(zip(self.menu.names, mix.weights.tolist(), strict=True)),
+            "weights": self.chosen(mix).to_dict(),
             "shares": {name: value / book.value for name, value in book.currencies.items()},
             "duration": book.duration,
         }
@@ -153,7 +156,7 @@ class Allocation(Result):
         amounts = self.exposure.unit == "amount"
         rows = [
             [name, old[name], sold, new[name], *[sold * self.exposure.value] * amounts]
-            for name, sold in zip(self.menu.names[1:], self.after.weights[1:], strict=True)
+            for name, sold in self.weights.items()
         ]
         formats = dict.fromkeys(("Held", "Sold", "Left open"), ".2%")
         formats |= {"Value to sell": self.exposure.format} if amounts else {}
@@ -170,7 +173,7 @@ class Allocation(Result):
         return Table("Currency shares and duration", ["Figure", "Held", "Least ES"], rows)
 
     def summary(self) -> Summary:
-        assets, spec = self.menu.names, self.exposure.format
+        assets, spec = list(self.weights.index), self.exposure.format
         tables = [self._hedges_table() if self.menu.hedging else self._weights_table()]
         if self.exposure.kind != "asset" and not self.menu.hedging:
             tables.append(self._make_up_table())
