@@ -30,7 +30,9 @@ PLATFORMS = {
 TEST_TOOLS = [t for t in PROJECT["optional-dependencies"]["dev"] if PROJECT["name"] not in t]
 # Between them, these call every dependency.
 QUICK = [
-    "tests/compatibility",
+    "tests/compatibility/test_interface.py",
+    "tests/compatibility/test_outputs.py",
+    "tests/compatibility/test_stored_files.py",
     "tests/data/test_door.py",
     "tests/data/test_formats.py",
     "tests/data/test_nested_formats.py",

@@ -91,8 +91,8 @@ class LimitUse(Result):
     >>> returns = pr.log_returns(pr.sample_prices()).tail(1000)
     >>> limits = [{"measure": "share", "scope": "USD", "max": "50%"}]
     >>> use = pr.desk.check_limits(pr.models.EWMA().fit(returns), {"USD": 0.6, "GBP": 0.4}, limits)
-    >>> [note.kind for note in use.breaches()]
-    ['limit_breached']
+    >>> [(note.kind, note.figures["value"]) for note in use.breaches()]
+    [('limit_breached', 0.6)]
     """
 
     uses: tuple[Use, ...]
