@@ -58,7 +58,7 @@ pr.plot(forecast.contributions(0.975), currency="EUR")
 # ## Why has it changed?
 #
 # The change over the week is split among the holdings, the prices and the model's view of the
-# market. This table of holdings has no dates, so their part is zero.
+# market. This table of holdings has no dates, so today's stand for both days.
 
 # %%
 pr.desk.explain_change(fitted, book, book.returns, "1W", **run)
