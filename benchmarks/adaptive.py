@@ -76,11 +76,14 @@ def closing_apart(rng, days, correlation=0.9, fifths=2):
 
 
 def time_zones():
-    truth = FLOAT * np.sqrt(2 * 10 - 2 * 0.9 * (10 - 0.4)) * stats.norm.ppf(LEVEL)
+    days = np.array([1, 10])
+    daily, truth = FLOAT * np.sqrt(2 * days - 2 * 0.9 * (days - 0.4)) * stats.norm.ppf(LEVEL)
     markets = (closing_apart(np.random.default_rng(seed), WINDOW) for seed in range(5 * SEEDS))
     ratios = np.array([var(values, [1, -1], 10) for values in markets]) / truth
     row = [*np.quantile(ratios, [0.05, 0.5, 0.95]), np.mean(np.abs(ratios - 1) <= 0.2)]
     columns = ["5% of markets", "Median", "95% of markets", "Share within 20%"]
+    row.append(np.sqrt(10) * daily / truth)
+    columns.append("The true day × √10")
     show("Ten-day VaR of a spread across time zones, over the truth", columns, [row])
     return [("Median error across time zones, %", 100 * abs(row[1] - 1), "≤", 20)]
 
