@@ -21,7 +21,6 @@ from portfolio_risk.portfolio.spot import Portfolio
 
 # A newer file's price for the model's last day may differ by this much, as a revision would.
 SAME_PRICE = 0.01
-# Not None, which stands for data that has no prices: old ones must not value it unasked.
 
 
 @dataclass(frozen=True, eq=False)
